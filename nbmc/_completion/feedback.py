@@ -1,0 +1,22 @@
+"""What a fit tells the user unasked: its progress, and that it did not converge."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+class ConvergenceWarning(UserWarning):
+    """A solver stopped before it reached a stationary point."""
+
+
+def progress_bar(progress: bool | None, **options: Any) -> tqdm:
+    """Return a bar on standard error that appears after two seconds and clears itself.
+
+    With ``progress=None`` it shows in a terminal or a notebook, unless TQDM_DISABLE is set.
+    """
+    if progress is not None:
+        options["disable"] = not progress
+    elif "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
+        options["disable"] = True
+    return tqdm(delay=2, mininterval=0.5, leave=False, **options)

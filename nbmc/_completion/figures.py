@@ -1,0 +1,82 @@
+"""Heat maps and the cross-validation curve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axis import Axis
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+MISSING = "#d0d0d0"
+
+
+def heatmaps(
+    panels: Mapping[str, Any],
+    *,
+    columns: int = 1,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    unit: str = "count",
+    vmax: float | None = None,
+    gamma: float = 1.0,
+    cmap: str = "viridis",
+    image: bool = False,
+) -> Figure:
+    """Draw titled matrices or DataFrames on one colour scale, with gaps in grey.
+
+    The scale runs from zero to ``vmax`` (by default the largest value), and ``gamma=0.5`` spreads
+    out the small values. ``image=True`` keeps the cells square.
+    """
+    frames = {title: pd.DataFrame(matrix).astype(float) for title, matrix in panels.items()}
+    largest = max(np.nanmax(frame.to_numpy(), initial=0) for frame in frames.values())
+    norm = PowerNorm(gamma, 0, vmax or largest or 1)
+    rows = -(-len(frames) // columns)
+    height = 6.9 / columns + 0.2 if image else 2.0
+    figure, axes = plt.subplots(
+        rows, columns, figsize=(8.4, rows * height + 0.6), squeeze=False, layout="compressed"
+    )
+    for ax in axes.flat[len(frames) :]:
+        ax.set_visible(False)
+    for k, (ax, (title, frame)) in enumerate(zip(axes.flat, frames.items(), strict=False)):
+        picture = ax.imshow(
+            frame.to_numpy(),
+            norm=norm,
+            cmap=plt.get_cmap(cmap).with_extremes(bad=MISSING),
+            aspect="equal" if image else "auto",
+            interpolation="nearest",
+        )
+        ax.set_title(title, fontsize=10)
+        ax.grid(False)
+        _label(ax.xaxis, frame.columns, xlabel, "column", k + columns >= len(frames), 6 // columns)
+        _label(ax.yaxis, frame.index, ylabel, "row", k % columns == 0, 4)
+    extend = "max" if largest > norm.vmax else "neither"
+    figure.colorbar(picture, ax=axes, label=unit, extend=extend, aspect=15 * rows + 5)
+    if any(frame.isna().to_numpy().any() for frame in frames.values()):
+        key = Patch(color=MISSING, label="missing")
+        figure.legend(handles=[key], loc="outside lower right", frameon=False)
+    return figure
+
+
+def _label(
+    axis: Axis, labels: pd.Index, name: str | None, default: str, shown: bool, bins: int
+) -> None:
+    ticks = np.asarray(MaxNLocator(max(bins, 3), integer=True).tick_values(0, len(labels) - 1))
+    ticks = np.unique(ticks[(ticks >= 0) & (ticks < len(labels))].astype(int))
+    texts = [str(labels[tick])[:16] if shown else "" for tick in ticks]
+    axis.set_ticks(ticks, texts, parse_math=False, fontsize=8)
+    if shown:
+        axis.set_label_text(name or str(labels.name or default), parse_math=False)
+
+
+def validation_curve(scores: pd.Series, tau: float) -> Figure:
+    figure, ax = plt.subplots(figsize=(6, 3.2), layout="constrained")
+    ax.semilogx(scores.index, scores.to_numpy(), "o-", color="#009E73")
+    ax.axvline(tau, color="0.4", linestyle="--", label=f"chosen: {tau:.4g}")
+    ax.set(xlabel="tau", ylabel="held-out Poisson deviance per cell")
+    ax.legend()
+    return figure

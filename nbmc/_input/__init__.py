@@ -1,0 +1,1 @@
+"""Checking what users hand us, and reading and writing their files."""

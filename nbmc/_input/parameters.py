@@ -1,0 +1,46 @@
+"""Checking arguments, with errors that name them."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+# The loss needs a positive mean, so a lower bound of zero is raised to this.
+SMALLEST_MEAN = 1e-9
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def positive(name: str, value: Any, *, infinite: bool = False, also: str = "") -> float:
+    if not (_is_number(value) and value > 0 and (infinite or value < np.inf)):
+        kind = "a positive number (inf for Poisson)" if infinite else "a positive, finite number"
+        raise ValueError(f"{name} must be {kind}{also}, got {value!r}")
+    return float(value)
+
+
+def positive_or_auto(name: str, value: Any, *, infinite: bool = False) -> float | None:
+    """Return None for "auto"."""
+    if isinstance(value, str) and value == "auto":
+        return None
+    return positive(name, value, infinite=infinite, also=' or "auto"')
+
+
+def whole(name: str, value: Any, *, least: int) -> int:
+    if not (_is_number(value) and isinstance(value, Integral) and int(value) >= least):
+        raise ValueError(f"{name} must be a whole number, {least} or more, got {value!r}")
+    return int(value)
+
+
+def probability(name: str, value: Any) -> float:
+    if not (_is_number(value) and 0 < value < 1):
+        raise ValueError(f"{name} must be between 0 and 1, such as 0.9, got {value!r}")
+    return float(value)
+
+
+def check_bounds(bounds: Any) -> tuple[float, float]:
+    pair = list(bounds) if np.iterable(bounds) else []
+    if not (len(pair) == 2 and all(map(_is_number, pair)) and 0 <= pair[0] < pair[1]):
+        raise ValueError(f"bounds must be (lower, upper) with 0 <= lower < upper, got {bounds!r}")
+    return float(pair[0] or min(SMALLEST_MEAN, pair[1])), float(pair[1])

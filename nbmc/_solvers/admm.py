@@ -1,0 +1,99 @@
+"""The fast solver: ADMM on the split ``X = Z``, with the loss on X and the penalty on Z.
+
+The loop keeps one matrix, ``S = Z + multiplier / rho``, from which both halves follow. That is
+the Douglas-Rachford form of ADMM.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nbmc._solvers.cells import Cells
+from nbmc._solvers.links import Link
+from nbmc.maths._types import Array
+
+RELAXATION = 1.6
+REVIEW_EVERY = 10
+BLOCK = 16_000  # cells fitted at a time, so that the temporaries stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Solution:
+    """``Z`` is on the link's scale. ``direction`` is the multiplier divided by tau."""
+
+    Z: Array
+    direction: Array
+    basis: Array | None
+    rank: int
+    residual: float
+    n_iter: int
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Minimises the summed loss plus ``tau`` times the link's penalty.
+
+    At every iteration ``rho (S - Z)`` is a subgradient of the penalty at Z, and adding
+    ``rho (X - Z)`` to it gives minus the loss's gradient at X (bounds included). So the point is
+    stationary when ``X = Z``. The residual is ``|X - Z|`` relative to the size of Z, or
+    ``rho |X - Z|`` relative to the subgradient, whichever is larger.
+    """
+
+    link: Link
+    tol: float
+    max_iter: int
+    tick: Callable[[], object] | None = None
+
+    def solve(self, cells: Cells, r: float, tau: float, start: Solution | None = None) -> Solution:
+        link = self.link
+        Z = link.start(cells) if start is None else start.Z
+        rho = link.rho(Z, cells, r, tau)
+        S = Z.copy() if start is None else Z + tau / rho * start.direction
+        basis = None if start is None else start.basis
+        x = link.confine(Z.take(cells.index))
+        gaps, caution = [0.1 * link.size(Z)], 1.0
+
+        for n_iter in range(1, self.max_iter + 1):
+            Z, part = link.shrink(S, tau, rho, gaps[-1] / 4, basis)
+            basis = part.basis
+            S -= Z  # now the multiplier over rho
+            step = self._fit_cells(Z - S, x, cells, r, rho)
+            step -= Z  # now X - Z
+
+            gaps.append(float(np.linalg.norm(step)))
+            subgradient = max(rho * float(np.linalg.norm(S)), min(tau, 1e-3))
+            residual = gaps[-1] * max(1 / link.size(Z), rho / subgradient)
+            if self.tick:
+                self.tick()
+            if residual <= self.tol or n_iter == self.max_iter:
+                break
+
+            step *= RELAXATION
+            S += step
+            if n_iter % REVIEW_EVERY == 0:
+                caution *= 1.5 if _is_cycling(gaps) else 1
+                wanted = caution * link.rho(Z, cells, r, tau)
+                if not 0.7 < wanted / rho < 1.4:
+                    S *= rho / wanted
+                    rho = wanted
+            S += Z
+
+        S *= rho / tau
+        return Solution(Z, S, basis, len(part.values), residual, n_iter)
+
+    def _fit_cells(self, target: Array, x: Array, cells: Cells, r: float, rho: float) -> Array:
+        """Take the X step, keeping the observed cells' values in ``x`` for the next one."""
+        X = self.link.confine(target)
+        for first in range(0, len(x), BLOCK):
+            block = slice(first, first + BLOCK)
+            index = cells.index[block]
+            x[block] = self.link.fit_cells(x[block], cells.y[block], target.take(index), r, rho)
+            X.ravel()[index] = x[block]
+        return X
+
+
+def _is_cycling(gaps: list[float]) -> bool:
+    """On a convex problem the gap never rises. Where it keeps rising, rho is too small."""
+    recent = np.array(gaps[-REVIEW_EVERY:])
+    return bool(np.sum(np.diff(recent) > 0) >= 3)

@@ -1,0 +1,152 @@
+"""The two models, each given as the steps that ADMM needs from it."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from nbmc._solvers.cells import Cells
+from nbmc.maths._fast_thresholding import Thresholded, fast_threshold
+from nbmc.maths._types import Array
+
+# The weight of (effect**2) / 2 in the log-link objective: a prior with a standard deviation of
+# about 3 on the log scale. It only matters for a row or column with next to no counts.
+RIDGE = 0.1
+
+
+@dataclass(frozen=True)
+class IdentityLink:
+    """The paper's model: the mean ``X`` minimises ``F(X) + tau ||X||_*`` within bounds."""
+
+    lower: float
+    upper: float
+    name: ClassVar[str] = "identity"
+    tol: ClassVar[float] = 2e-5
+
+    def start(self, cells: Cells) -> Array:
+        return self.mean(row_by_column_mean(cells))
+
+    def mean(self, Z: Array) -> Array:
+        return Z.clip(self.lower, self.upper)
+
+    confine = mean
+
+    def information(self, mean: Array, r: float) -> Array:
+        """Return the expected curvature of each cell's loss."""
+        return 1 / (mean * (1 + mean / r))
+
+    def size(self, Z: Array) -> float:
+        return float(np.linalg.norm(self.mean(Z)))
+
+    def rho(self, Z: Array, cells: Cells, r: float, tau: float) -> float:
+        return 50 * tau / self.size(Z)
+
+    def fit_cells(self, x: Array, y: Array, target: Array, r: float, rho: float) -> Array:
+        """Solve ``weight * (1 - y / x) + rho * (x - target) = 0`` within the bounds.
+
+        With ``weight = r / (r + x)`` held at the last ``x`` this is a quadratic. The answer is
+        exact for Poisson, and otherwise becomes exact as ``x`` settles.
+        """
+        pull = 1 / (rho * (1 + x / r))
+        half = (target - pull) / 2
+        root = np.sqrt(half**2 + pull * y) + np.abs(half)
+        return self.confine(np.where(half > 0, root, pull * y / np.maximum(root, 1e-300)))
+
+    def shrink(
+        self, S: Array, tau: float, rho: float, accuracy: float, basis: Array | None
+    ) -> tuple[Array, Thresholded]:
+        part = fast_threshold(S, tau / rho, accuracy, basis)
+        return part.left @ part.right, part
+
+
+@dataclass(frozen=True)
+class LogLink:
+    """``log(mean) = c + a_i + b_j + L_ij``, where the rows and columns of ``L`` sum to zero.
+
+    The penalty is ``tau ||L||_* + RIDGE / 2 * ((c - level)**2 + |a|**2 + |b|**2)``.
+    """
+
+    level: float
+    name: ClassVar[str] = "log"
+    tol: ClassVar[float] = 1e-4
+
+    @classmethod
+    def centred_on(cls, cells: Cells) -> Self:
+        return cls(float(np.log(mean_count(cells))))
+
+    def start(self, cells: Cells) -> Array:
+        return np.log(row_by_column_mean(cells))
+
+    def mean(self, Z: Array) -> Array:
+        return np.exp(Z.clip(-100, 100))
+
+    def confine(self, Z: Array) -> Array:
+        return Z
+
+    def information(self, mean: Array, r: float) -> Array:
+        """Return the expected curvature of each cell's loss."""
+        return mean / (1 + mean / r)
+
+    def size(self, Z: Array) -> float:
+        """Differences of logarithms are relative already, so every cell counts as one."""
+        return float(np.sqrt(Z.size))
+
+    def rho(self, Z: Array, cells: Cells, r: float, tau: float) -> float:
+        """Match a typical cell's curvature, and go lower as tau lets noise into the fit."""
+        sample = cells.index[:: 1 + len(cells.index) // 20_000]
+        information = self.information(self.mean(Z.take(sample)), r)
+        typical = np.sqrt(information.mean() * np.exp(np.log(information).mean()))
+        curvature = typical * len(cells.index) / Z.size
+        noise = np.sqrt(curvature) * np.sqrt(Z.shape).sum()  # the norm of a gradient of noise
+        return float(1.5 * curvature * min(1, tau / noise))
+
+    def fit_cells(self, x: Array, y: Array, target: Array, r: float, rho: float) -> Array:
+        """Minimise ``loss(exp(x)) + rho / 2 * (x - target)**2`` by Newton's method.
+
+        The curvature changes at most e-fold over a step of one, so no longer step is taken.
+        The error left is about the square of the last step, which shrinks as ADMM settles.
+        """
+        for _ in range(50):
+            mean = np.exp(x)
+            weight = 1 / (1 + mean / r)
+            gradient = (mean - y) * weight + rho * (x - target)
+            step = gradient / (mean * (1 + y / r) * weight**2 + rho)
+            x = x - step.clip(-1, 1)
+            if np.abs(step).max() < 0.25:
+                break
+        return x
+
+    def shrink(
+        self, S: Array, tau: float, rho: float, accuracy: float, basis: Array | None
+    ) -> tuple[Array, Thresholded]:
+        """Split off the row and column means, shrink them a little, and threshold the rest."""
+        m, n = S.shape
+        rows, columns = S.mean(axis=1), S.mean(axis=0)
+        c = rows.mean()
+        a, b = rows - c, columns - c
+        centred = S - columns
+        centred -= a[:, None]
+        part = fast_threshold(centred, tau / rho, accuracy, basis)
+        c = self.level + (c - self.level) / (1 + RIDGE / (rho * m * n))
+        a, b = a / (1 + RIDGE / (rho * n)), b / (1 + RIDGE / (rho * m))
+        left = np.column_stack([part.left, c + a, np.ones(m)])
+        return np.matmul(left, np.vstack([part.right, np.ones(n), b]), out=centred), part
+
+
+Link = IdentityLink | LogLink
+
+
+def mean_count(cells: Cells) -> float:
+    """Return the mean observed count, as if the total were at least one half."""
+    return max(float(cells.y.sum()), 0.5) / len(cells.y)
+
+
+def row_by_column_mean(cells: Cells) -> Array:
+    """Fit ``mean_ij = level * a_i * b_j``, with half a count added to every row and column."""
+    exposure, counts = cells.spread(mean_count(cells)), cells.spread(cells.y)
+    row_totals, column_totals = counts.sum(axis=1) + 0.5, counts.sum(axis=0) + 0.5
+    b = np.ones(cells.shape[1])
+    for _ in range(8):
+        a = row_totals / (exposure @ b + 0.5)
+        b = column_totals / (a @ exposure + 0.5)
+    return np.outer(mean_count(cells) * a, b)

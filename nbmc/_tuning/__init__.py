@@ -1,0 +1,1 @@
+"""Choosing tau and r from the observed cells alone."""

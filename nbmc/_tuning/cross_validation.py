@@ -1,0 +1,58 @@
+"""Scoring a pair (r, tau) by how well it predicts observed cells that it was not shown."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nbmc._solvers.admm import Solution, Solver
+from nbmc._solvers.cells import Cells
+from nbmc.maths import NegativeBinomial
+from nbmc.maths._types import Array
+
+ENOUGH = 15_000  # held-out cells; once this many are scored, further folds are skipped
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One tau, its fit in every fold, and their predictions of the held-out cells."""
+
+    tau: float
+    fits: list[Solution]
+    predicted: Array
+    deviances: Array
+
+    @property
+    def score(self) -> float:
+        """The mean Poisson deviance. The true mean minimises it, whatever r is."""
+        return float(self.deviances.mean())
+
+    def clearly_beats(self, other: "Candidate") -> bool:
+        """Say whether this scores better by at least 2%, and by three standard errors."""
+        gain = other.deviances - self.deviances
+        return gain.mean() > max(0.02 * other.score, 3 * gain.std() / math.sqrt(len(gain)))
+
+
+class CrossValidation:
+    """Splits the cells at random into five folds, or ten when there are plenty."""
+
+    def __init__(self, cells: Cells, solver: Solver, seed: int) -> None:
+        size = len(cells.y)
+        parts = min(size, 5 if size < 5 * ENOUGH else 10)
+        used = min(parts, math.ceil(ENOUGH * parts / size))
+        fold = np.random.default_rng(seed).permutation(size) % parts
+        self.solver = solver
+        self.training_share = 1 - 1 / max(parts, 2)
+        self.held_out = cells.select(fold < used)
+        self._fold = fold[fold < used]
+        # A lone cell leaves nothing to train on, so it has to stand in for itself.
+        self._training = [cells.select(fold != k) if size > 1 else cells for k in range(used)]
+
+    def evaluate(self, r: float, tau: float, start: Candidate | None = None) -> Candidate:
+        fits, predicted = [], np.empty_like(self.held_out.y)
+        for k, training in enumerate(self._training):
+            fits.append(self.solver.solve(training, r, tau, start.fits[k] if start else None))
+            here = self._fold == k
+            predicted[here] = self.solver.link.mean(fits[k].Z.take(self.held_out.index[here]))
+        deviances = 2 * NegativeBinomial(np.inf).value(predicted, self.held_out.y)
+        return Candidate(tau, fits, predicted, deviances)

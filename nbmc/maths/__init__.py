@@ -1,0 +1,6 @@
+"""The two ingredients of every model: a likelihood and singular value thresholding."""
+
+from nbmc.maths._likelihood import NegativeBinomial
+from nbmc.maths._thresholding import nuclear_norm, threshold_singular_values
+
+__all__ = ["NegativeBinomial", "nuclear_norm", "threshold_singular_values"]

@@ -1,0 +1,51 @@
+"""From an image to a matrix of patches, and back."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skimage.util import view_as_blocks
+
+from nbmc._input.parameters import whole
+from nbmc.maths._types import Array
+
+
+def to_patches(image: ArrayLike, *, size: int = 8, shift: int = 0) -> Array:
+    """Return a matrix with one column for each ``size`` x ``size`` patch of ``image``.
+
+    Patches, and the pixels within each, are in reading order. ``shift`` moves the grid up and
+    left by that many pixels. Where the grid overhangs the image, the image is mirrored.
+    """
+    image = np.asarray(image, dtype=float)
+    padded = np.pad(image, _padding(image.shape, size, shift), mode="symmetric")
+    return view_as_blocks(padded, (size, size)).reshape(-1, size * size).T.copy()
+
+
+def from_patches(
+    patches: ArrayLike, shape: tuple[int, ...], *, size: int = 8, shift: int = 0
+) -> Array:
+    """Undo `to_patches` exactly, given the image's ``shape`` and the same size and shift."""
+    patches, padding = np.asarray(patches, dtype=float), _padding(shape, size, shift)
+    padded = np.pad(np.empty(shape), padding)
+    blocks = view_as_blocks(padded, (size, size))
+    if patches.shape != (expected := (size * size, padded.size // size**2)):
+        raise ValueError(f"An image of shape {shape} has {expected} patches, got {patches.shape}")
+    blocks[...] = patches.T.reshape(blocks.shape)
+    top = padding[0][0]
+    return padded[top : top + shape[0], top : top + shape[1]].copy()
+
+
+def low_rank_patches(image: ArrayLike, *, rank: int = 32, size: int = 8) -> Array:
+    """Return Experiment 3's truth: the patch matrix cut to ``rank``, then floored at zero.
+
+    Truncation can go negative, and a count cannot have a negative mean.
+    """
+    left, values, right = np.linalg.svd(to_patches(image, size=size), full_matrices=False)
+    values[whole("rank", rank, least=1) :] = 0
+    # Rounding keeps the draws the same whatever the linear algebra library's last digits are.
+    return np.maximum((left * values) @ right, 0).round(6)
+
+
+def _padding(shape: tuple[int, ...], size: int, shift: int) -> list[tuple[int, int]]:
+    if len(shape) != 2:
+        raise ValueError(f"The image must be two-dimensional, got shape {shape}")
+    before = whole("shift", shift, least=0) % whole("size", size, least=1)
+    return [(before, -(length + before) % size) for length in shape]

@@ -1,0 +1,95 @@
+"""Repeated trials in which every method sees the same draws, and their summaries."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
+
+from nbmc import ConvergenceWarning, DataWarning
+from nbmc._completion.feedback import progress_bar
+from nbmc._input.parameters import whole
+from nbmc.maths._types import Array
+from nbmc.study._metrics import nrmse, psnr
+from nbmc.study._sampling import observe
+
+Method = Callable[[Array], Any]
+_THREADS = ThreadpoolController()
+
+
+def run_trials(
+    truth: ArrayLike,
+    methods: Mapping[Any, Method],
+    *,
+    r: float,
+    q: float,
+    draws: int = 20,
+    seed: int = 0,
+    n_jobs: int = -1,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Score every method on the same noisy, partly hidden copies of ``truth``.
+
+    A method takes the counts and returns a matrix or a fit. Draw ``d`` is
+    ``observe(truth, r=r, q=q, seed=(seed, d))``. Each trial has one BLAS thread, so workers do not
+    compete for cores and the results are the same for any ``n_jobs`` (-1 is one per core).
+
+    The result has a row per draw and method: r, q, draw, method, psnr, nrmse and converged. One
+    `ConvergenceWarning` counts the fits that did not converge. A `DataWarning` is not passed on,
+    since a random mask is bound to empty a column now and then.
+    """
+    truth = np.asarray(truth, dtype=float)
+    tasks = [(draw, name) for draw in range(whole("draws", draws, least=1)) for name in methods]
+    results = Parallel(n_jobs, return_as="generator")(
+        delayed(_trial)(truth, methods[name], r, q, (seed, draw)) for draw, name in tasks
+    )
+    bar = progress_bar(progress, iterable=results, total=len(tasks), desc="trials")
+    rows = [(r, q, *task, *scores) for task, scores in zip(tasks, bar, strict=True)]
+    trials = pd.DataFrame(rows, columns=["r", "q", "draw", "method", "psnr", "nrmse", "converged"])
+    if failed := int((~trials["converged"]).sum()):
+        message = f"{failed} of {len(trials)} fits did not converge; see the column 'converged'."
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return trials
+
+
+def _trial(
+    truth: Array, method: Method, r: float, q: float, seed: tuple[int, int]
+) -> tuple[float, float, bool]:
+    with _THREADS.limit(limits=1), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = method(observe(truth, r=r, q=q, seed=seed))
+    for each in caught:
+        if each.category not in (ConvergenceWarning, DataWarning):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    mean: Any = getattr(result, "mean", result)
+    estimate = result if callable(mean) else mean  # an array's .mean is a method
+    converged = all(each.category is not ConvergenceWarning for each in caught)
+    return psnr(estimate, truth), nrmse(estimate, truth), converged
+
+
+def paired_difference(
+    trials: pd.DataFrame, first: str, second: str, *, metric: str = "psnr"
+) -> pd.DataFrame:
+    """Return the mean and standard error of ``first`` minus ``second``, by r and q."""
+    scores = trials.pivot(index=["r", "q", "draw"], columns="method", values=metric)
+    return (scores[first] - scores[second]).groupby(["r", "q"]).agg(mean="mean", se="sem")
+
+
+def score_table(trials: pd.DataFrame, *, metric: str = "psnr") -> pd.DataFrame:
+    """Return "mean ± standard error" as text, by r and q, for each method.
+
+    NRMSE is in per cent. Methods named "NB" and "Poisson" also get their paired difference.
+    """
+    scale = 100 if metric == "nrmse" else 1
+    columns = {
+        name: group.groupby(["r", "q"])[metric].agg(mean="mean", se="sem")
+        for name, group in trials.groupby("method", sort=False)
+    }
+    if {"NB", "Poisson"} <= set(columns):
+        columns["NB − Poisson"] = paired_difference(trials, "NB", "Poisson", metric=metric)
+    text = "{0[mean]:z.2f} ± {0[se]:.2f}".format
+    return pd.DataFrame({name: (scale * c).apply(text, axis=1) for name, c in columns.items()})
