@@ -1,0 +1,7 @@
+"""``python -m nbmc`` is the ``nbmc`` command."""
+
+import sys
+
+from nbmc._cli.main import main
+
+sys.exit(main())

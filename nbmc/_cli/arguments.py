@@ -1,0 +1,70 @@
+"""The command's arguments. The book's command-line reference is generated from these."""
+
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from pathlib import Path
+
+from nbmc import __version__
+from nbmc._input.grid import MAX_BYTES, MAX_CELLS
+
+
+def _number_or_auto(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"expected a number or auto, got {text!r}") from None
+
+
+def _delimiter(text: str) -> str:
+    character = "\t" if text in ("tab", r"\t") else text
+    if len(character) != 1 or character in '"\r\n':
+        raise ArgumentTypeError(f"expected one character or the word tab, got {text!r}")
+    return character
+
+
+def _csv_path(text: str) -> Path:
+    if Path(text).suffix.lower() in (".xlsx", ".xls", ".tsv"):
+        raise ArgumentTypeError(f"the output is CSV, so {text} would be a misleading name")
+    return Path(text)
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="nbmc", description="Complete tables of counts.")
+    parser.add_argument("--version", action="version", version=f"nbmc {__version__}")
+    command = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+        "complete",
+        help="fill the gaps in a CSV, TSV or xlsx file",
+        description="Fill the gaps in a table of counts, and write it as UTF-8 CSV. Zero is a "
+        "count; an empty cell, NA, N/A, #N/A, NaN or NULL is a gap. The summary goes to standard "
+        f"error. The limits are {MAX_CELLS:,} cells and {MAX_BYTES // 10**6} MB.",
+        usage="nbmc complete FILE [-o OUT] [options]",
+        allow_abbrev=False,  # or a new option could break a script's abbreviation
+    )
+    command.add_argument("file", type=Path, metavar="FILE", help="a CSV, TSV or xlsx file")
+
+    add = command.add_argument_group("what to write").add_argument
+    add("-o", "--output", type=_csv_path, metavar="OUT", help="the filled table (default: stdout)")
+    add("--means", type=_csv_path, metavar="FILE", help="the estimated mean of every cell")
+    add("--intervals", type=_csv_path, metavar="FILE", help="count, mean and bounds, a line a cell")
+    add("--level", type=float, default=0.9, help="the intervals' coverage (default: 0.9)")
+    add("--plot", type=Path, metavar="FILE", help="a picture of the fit: .png, .svg or .pdf")
+
+    add = command.add_argument_group("how to read the file").add_argument
+    add("--long", nargs=3, metavar=("ROW", "COLUMN", "COUNT"), help="a long table's three columns")
+    add("--sum-duplicates", action="store_true", help="add a long table's repeated cells together")
+    add("--header", action=BooleanOptionalAction, help="whether the first line holds labels")
+    add("--row-labels", action=BooleanOptionalAction, help="whether the first column holds labels")
+    add("--skip", type=int, metavar="N", help="the number of lines above the table")
+    add("--missing", action="append", default=[], metavar="TEXT", help="one more marker of a gap")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook that has several")
+    add("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
+    add("--delimiter", type=_delimiter, metavar="CHAR", help="the character between cells, or tab")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+
+    add = command.add_argument_group("the model").add_argument
+    add("--r", type=_number_or_auto, default="auto", help="dispersion, inf for Poisson, or auto")
+    add("--tau", type=_number_or_auto, default="auto", help="the penalty's weight, or auto")
+    add("--link", choices=["log", "identity"], default="log", help="identity is the paper's model")
+    add("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="for the identity link")
+    add("--seed", type=int, default=0, help="fixes the cross-validation folds (default: 0)")
+    add("--max-iter", type=int, default=5000, metavar="N", help="the final fit's iteration limit")
+    return parser

@@ -1,0 +1,59 @@
+"""Writing tables as CSV, without ever leaving a file half written."""
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+
+
+def as_csv(table: pd.DataFrame) -> bytes:
+    """Return UTF-8 CSV in which no label can act as a spreadsheet formula."""
+    safe = table.rename(index=_as_text, columns=_as_text)
+    safe.index.names = [_as_text(str(name or "")) for name in table.index.names]
+    return safe.to_csv(float_format=_as_number, lineterminator="\n").encode()
+
+
+def _as_text(label: str) -> str:
+    formula = label.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-]\d*\.?\d+", label)
+    return ("'" if formula else "") + re.sub(r"\r\n?", "\n", label)
+
+
+def _as_number(value: float) -> str:
+    """Use the shortest digits that read back as exactly this value."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def check_destinations(source: Path, destinations: list[Path]) -> None:
+    """Refuse, before any work is done, outputs that could not or should not be written."""
+    taken = {source.resolve()}
+    for path in destinations:
+        if path.resolve() in taken or (path.exists() and source.exists() and path.samefile(source)):
+            raise ValueError(f"{path} is the input or another output. Choose a different name.")
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder, and the output needs a file name")
+        if not path.parent.is_dir():
+            raise ValueError(f"{path} cannot be written: the folder {path.parent} does not exist")
+        taken.add(path.resolve())
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Write every file in full beside its destination, and only then move them into place."""
+    with ExitStack() as cleanup:
+        moves = []
+        for path, content in contents.items():
+            if path.exists() and not path.is_file():  # a device or pipe cannot be replaced
+                path.write_bytes(content)
+                continue
+            path = path.resolve()
+            draft = Path(cleanup.enter_context(tempfile.TemporaryDirectory(dir=path.parent)), "new")
+            draft.write_bytes(content)
+            if path.exists():
+                shutil.copymode(path, draft)
+            moves.append((draft, path))
+        for draft, path in moves:
+            os.replace(draft, path)
