@@ -37,7 +37,8 @@ class Solver:
     At every iteration ``rho (S - Z)`` is a subgradient of the penalty at Z, and adding
     ``rho (X - Z)`` to it gives minus the loss's gradient at X (bounds included). So the point is
     stationary when ``X = Z``. The residual is ``|X - Z|`` relative to the size of Z, or
-    ``rho |X - Z|`` relative to the subgradient, whichever is larger.
+    ``rho |X - Z|`` relative to the subgradient, whichever is larger. Any error in an approximate
+    thresholding is counted in with ``|X - Z|``.
     """
 
     link: Link
@@ -55,7 +56,7 @@ class Solver:
         gaps, caution = [0.1 * link.size(Z)], 1.0
 
         for n_iter in range(1, self.max_iter + 1):
-            Z, part = link.shrink(S, tau, rho, gaps[-1] / 4, basis)
+            Z, part = link.shrink(S, tau, rho, min(gaps[-2:]) / 4, basis)
             basis = part.basis
             S -= Z  # now the multiplier over rho
             step = self._fit_cells(Z - S, x, cells, r, rho)
@@ -63,7 +64,7 @@ class Solver:
 
             gaps.append(float(np.linalg.norm(step)))
             subgradient = max(rho * float(np.linalg.norm(S)), min(tau, 1e-3))
-            residual = gaps[-1] * max(1 / link.size(Z), rho / subgradient)
+            residual = (gaps[-1] + part.error) * max(1 / link.size(Z), rho / subgradient)
             if self.tick:
                 self.tick()
             if residual <= self.tol or n_iter == self.max_iter:

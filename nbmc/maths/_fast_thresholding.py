@@ -1,5 +1,6 @@
 """Singular value thresholding without a full decomposition."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,22 @@ from nbmc.maths._types import Array
 GRAM_LIMIT = 1e-5
 # A matrix whose shorter side is below this is quicker to decompose whole.
 TRUNCATE_FROM = 400
+# Single precision is used while the accuracy asked for is at least this share of the norm.
+SINGLE_LIMIT = 5e-6
 MAX_PASSES = 50
 
 
 class Thresholded(NamedTuple):
-    """The result is ``left @ right``. ``basis`` starts the next call on a similar matrix."""
+    """The result is ``left @ right``, to within about ``error`` in Frobenius norm.
+
+    ``basis`` starts the next call on a similar matrix.
+    """
 
     left: Array
     right: Array
     values: Array
-    basis: Array | None = None
+    basis: Array
+    error: float = 0.0
 
 
 def fast_threshold(
@@ -27,8 +34,8 @@ def fast_threshold(
 ) -> Thresholded:
     """Threshold ``matrix`` by the cheapest route, to about ``accuracy`` in Frobenius norm."""
     if matrix.shape[0] > matrix.shape[1]:
-        left, right, values, basis = fast_threshold(matrix.T, threshold, accuracy, basis)
-        return Thresholded(right.T, left.T, values, basis)
+        turned = fast_threshold(matrix.T, threshold, accuracy, basis)
+        return turned._replace(left=turned.right.T, right=turned.left.T)
     large = len(matrix) >= TRUNCATE_FROM and accuracy > 0
     result = _by_subspace(matrix, threshold, accuracy, basis) if large else None
     return result or _by_gram(matrix, threshold)
@@ -52,15 +59,17 @@ def _by_subspace(
     rng = np.random.default_rng(0)
     if basis is None:
         basis = _widen(np.empty((len(wide), 0)), wide, _padded(0), rng)
+    # The two large products take most of the time, and single precision halves it.
+    rough = wide.astype(np.float32) if accuracy > SINGLE_LIMIT * np.linalg.norm(wide) else wide
     for _ in range(MAX_PASSES):
         if basis.shape[1] > len(wide) / 3:
             break
-        projected = basis.T @ wide
+        projected = (basis.T.astype(rough.dtype) @ rough).astype(float)
         rotation, values = _left_singular_pairs(projected)
         if threshold <= GRAM_LIMIT * values[0]:
             break
         vectors, projected = basis @ rotation, rotation.T @ projected
-        image = wide @ projected.T
+        image = rough @ projected.T.astype(rough.dtype)
         rank = int(np.sum(values > threshold))
 
         # A true singular value lies within about `doubt` of each estimate. What matters is
@@ -70,11 +79,14 @@ def _by_subspace(
         crossing = np.maximum(values[rank:] + doubt[rank:] / 2 - threshold, 0)
         error = np.hypot(np.linalg.norm(doubt[:rank] * shrink), np.linalg.norm(crossing))
 
+        if rank == len(values):  # more may lie above the threshold than are being followed
+            error = np.hypot(error, (values[-1] - threshold) * np.sqrt(rank))
+
         # The shift centres the unwanted part of the spectrum on zero, so it fades faster.
         basis = _widen(image - vectors * values[-1] ** 2 / 2, wide, _padded(rank), rng)
-        if error <= accuracy and _padded(rank) - rank <= 2 * (len(values) - rank):
-            left = vectors[:, :rank] * shrink
-            return Thresholded(left, projected[:rank], values[:rank] - threshold, basis)
+        if error <= accuracy:
+            left, right = vectors[:, :rank] * shrink, projected[:rank]
+            return Thresholded(left, right, values[:rank] - threshold, basis, float(error))
     return None
 
 
@@ -85,11 +97,18 @@ def _left_singular_pairs(wide: Array) -> tuple[Array, Array]:
 
 def _padded(rank: int) -> int:
     """Return how many vectors to follow, so that some lie below the threshold."""
-    return rank + max(16, rank // 2)
+    return rank + max(16, rank // 3)
 
 
 def _widen(columns: Array, wide: Array, width: int, rng: np.random.Generator) -> Array:
     """Return an orthonormal basis of ``columns``, cut or filled at random to ``width``."""
     if (extra := width - columns.shape[1]) > 0:
         columns = np.hstack([columns, wide @ rng.standard_normal((wide.shape[1], extra))])
-    return np.linalg.qr(columns[:, :width])[0]
+    columns = columns[:, :width]
+    # These columns are usually close to orthogonal, and then Cholesky is much quicker than QR.
+    gram = columns.T @ columns
+    with suppress(np.linalg.LinAlgError):
+        factor = np.linalg.cholesky(gram)
+        if np.all(factor.diagonal() ** 2 > 1e-3 * gram.diagonal()):
+            return columns @ np.linalg.inv(factor).T
+    return np.linalg.qr(columns)[0]
