@@ -95,6 +95,9 @@ class Solver:
 
 
 def _is_cycling(gaps: list[float]) -> bool:
-    """On a convex problem the gap never rises. Where it keeps rising, rho is too small."""
-    recent = np.array(gaps[-REVIEW_EVERY:])
-    return bool(np.sum(np.diff(recent) > 0) >= 3)
+    """On a convex problem the gap never rises. Where it goes up and down, rho is too small.
+
+    A steady rise is different: the iterates are leaving a saddle, and a larger rho would slow them.
+    """
+    rising = np.diff(gaps[-REVIEW_EVERY:]) > 0
+    return bool(rising.sum() >= 3 and np.diff(rising).sum() >= 2)

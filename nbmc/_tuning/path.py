@@ -28,6 +28,20 @@ class Path:
         """Take short strides from the best tau so far."""
         self._descend(ratio=0.8, patience=1)
 
+    def survey(self) -> None:
+        """Score a few much larger values, to show how much the low-rank part is worth."""
+        current = self.best
+        for _ in range(3):
+            if any(fit.rank for fit in current.fits):
+                current = self._visit(current, 3)
+
+    def _visit(self, start: Candidate, ratio: float) -> Candidate:
+        candidate = self.validation.evaluate(self.r, start.tau * ratio, start)
+        self.scores[candidate.tau] = candidate.score
+        if candidate.score < self.best.score:
+            self.best = candidate
+        return candidate
+
     def _descend(self, ratio: float, patience: int) -> None:
         origin = self.best.tau
         self._walk(ratio, patience)
@@ -37,11 +51,8 @@ class Path:
     def _walk(self, ratio: float, patience: int) -> None:
         current, level_steps = self.best, 0
         for _ in range(MAX_STEPS):
-            current = self.validation.evaluate(self.r, current.tau * ratio, current)
-            self.scores[current.tau] = current.score
             lowest = self.best.score
-            if current.score < lowest:
-                self.best = current
+            current = self._visit(current, ratio)
             level_steps = 0 if current.score < 0.9995 * lowest else level_steps + 1
             if level_steps == patience or current.score > 1.01 * lowest:
                 return

@@ -54,6 +54,7 @@ def choose(
             poisson = path if np.isinf(r) else _move(path, np.inf, path.best.predicted)
             if poisson.best.clearly_beats(path.best):
                 path, r = poisson, np.inf
+            path.survey()
             return _conclude(path, r, noise_r)
     if tau is not None:
         return Choice(r, tau, noise_r), None

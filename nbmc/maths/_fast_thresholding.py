@@ -60,16 +60,17 @@ def _by_subspace(
     if basis is None:
         basis = _widen(np.empty((len(wide), 0)), wide, _padded(0), rng)
     # The two large products take most of the time, and single precision halves it.
-    rough = wide.astype(np.float32) if accuracy > SINGLE_LIMIT * np.linalg.norm(wide) else wide
+    precision = "float32" if accuracy > SINGLE_LIMIT * np.linalg.norm(wide) else "float64"
+    rough = wide.astype(precision, copy=False)
     for _ in range(MAX_PASSES):
         if basis.shape[1] > len(wide) / 3:
             break
-        projected = (basis.T.astype(rough.dtype) @ rough).astype(float)
+        projected = (basis.T.astype(precision) @ rough).astype(float)
         rotation, values = _left_singular_pairs(projected)
         if threshold <= GRAM_LIMIT * values[0]:
             break
         vectors, projected = basis @ rotation, rotation.T @ projected
-        image = rough @ projected.T.astype(rough.dtype)
+        image = rough @ projected.T.astype(precision)
         rank = int(np.sum(values > threshold))
 
         # A true singular value lies within about `doubt` of each estimate. What matters is
