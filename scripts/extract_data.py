@@ -12,7 +12,9 @@ import pandas as pd
 import tifffile
 from skimage.io import imsave
 
-DATA = Path(__file__).parents[1] / "nbmc" / "study" / "data"
+from scripts import ROOT
+
+DATA = ROOT / "nbmc" / "study" / "data"
 
 
 def fetch(requirement: str, member: str) -> io.BytesIO:

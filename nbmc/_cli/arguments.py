@@ -27,7 +27,8 @@ def _csv_path(text: str) -> Path:
     return Path(text)
 
 
-def build_parser() -> ArgumentParser:
+def build_parsers() -> tuple[ArgumentParser, ArgumentParser]:
+    """Return the parser of ``nbmc``, and that of ``nbmc complete``."""
     parser = ArgumentParser(prog="nbmc", description="Complete tables of counts.")
     parser.add_argument("--version", action="version", version=f"nbmc {__version__}")
     command = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
@@ -67,4 +68,4 @@ def build_parser() -> ArgumentParser:
     add("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="for the identity link")
     add("--seed", type=int, default=0, help="fixes the cross-validation folds (default: 0)")
     add("--max-iter", type=int, default=5000, metavar="N", help="the final fit's iteration limit")
-    return parser
+    return parser, command

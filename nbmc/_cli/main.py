@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 import nbmc
-from nbmc._cli.arguments import build_parser
+from nbmc._cli.arguments import build_parsers
 from nbmc._input.parameters import probability
 from nbmc._input.tables import Layout, read_table
 from nbmc._input.writing import as_csv, check_destinations, write_files
@@ -21,7 +21,7 @@ DECIMALS = 6  # kept in an estimate; observed counts are written exactly
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(argv)
+    args = build_parsers()[0].parse_args(argv)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 MISSING = "#d0d0d0"
 
@@ -36,7 +36,8 @@ def heatmaps(
     largest = max(np.nanmax(frame.to_numpy(), initial=0) for frame in frames.values())
     norm = PowerNorm(gamma, 0, vmax or largest or 1)
     rows = -(-len(frames) // columns)
-    height = 6.9 / columns + 0.2 if image else 2.0
+    tall = any(len(frame) > 100 for frame in frames.values())
+    height = 6.9 / columns + 0.2 if image else 3.4 if tall else 2.0
     figure, axes = plt.subplots(
         rows, columns, figsize=(8.4, rows * height + 0.6), squeeze=False, layout="compressed"
     )
@@ -76,6 +77,8 @@ def _label(
 def validation_curve(scores: pd.Series, tau: float) -> Figure:
     figure, ax = plt.subplots(figsize=(6, 3.2), layout="constrained")
     ax.semilogx(scores.index, scores.to_numpy(), "o-", color="#009E73")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
     ax.axvline(tau, color="0.4", linestyle="--", label=f"chosen: {tau:.4g}")
     ax.set(xlabel="tau", ylabel="held-out Poisson deviance per cell")
     ax.legend()

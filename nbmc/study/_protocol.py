@@ -1,6 +1,6 @@
 """The paper's comparison of two models, with tau chosen fairly."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, Literal
@@ -49,7 +49,7 @@ def compare_models(
     *,
     noise: Sequence[float] = (10, 25, np.inf),
     shares: Sequence[float] = (0.25, 0.5, 0.75),
-    taus: Sequence[float] = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10),
+    taus: Iterable[float] = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10),
     solver: Literal["admm", "algorithm1"] = "admm",
     draws: int = 20,
     pilot_draws: int = 3,
@@ -64,11 +64,11 @@ def compare_models(
 
     Both tables are as from `run_trials`, with a column for tau.
     """
-    trials, pilots = [], []
+    trials, pilots, taus = [], [], list(taus)
     for r, q in progress_bar(None, iterable=list(product(noise, shares)), desc="settings"):
         run = partial(run_trials, truth, r=r, q=q, n_jobs=n_jobs)
         model = partial(paper_model, truth=truth, r=r, solver=solver)
-        pilot, untried = pd.DataFrame(), list(taus)
+        pilot, untried = pd.DataFrame(), taus
         for _ in range(MAX_WIDENINGS):
             grid = {(name, tau): model(name, tau=tau) for name in MODELS for tau in untried}
             scores = run(grid, draws=pilot_draws, seed=1)

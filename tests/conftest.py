@@ -1,0 +1,38 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from nbmc import study
+from scripts import OUTSIDE_DATA
+
+plt.switch_backend("agg")
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Find a file that the project may not bundle, or skip the test."""
+
+    def find(name):
+        if not (OUTSIDE_DATA / name).exists():
+            pytest.skip(f"{name} is not bundled; set NBMC_DATA to a folder that has it")
+        return OUTSIDE_DATA / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def bike():
+    return study.load_bike()
+
+
+@pytest.fixture
+def small():
+    """A 12 x 15 table of overdispersed counts, with some zeros and some gaps."""
+    rng = np.random.default_rng(0)
+    return study.observe(rng.gamma(2, 1.5, (12, 2)) @ rng.gamma(2, 0.6, (2, 15)), r=8, q=0.8)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
