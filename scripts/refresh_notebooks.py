@@ -1,0 +1,27 @@
+"""Execute notebooks and store their outputs: those named, or else every chapter and assignment."""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from scripts import ROOT
+
+
+def refresh(path: Path) -> None:
+    notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
+    with tempfile.TemporaryDirectory() as elsewhere:  # a notebook must run from any folder
+        client = NotebookClient(notebook, record_timing=False, coalesce_streams=True)
+        client.execute(cwd=elsewhere, env=os.environ | {"TQDM_DISABLE": "1"})
+    nbformat.write(notebook, path)
+    print(f"{time.perf_counter() - start:5.0f} s  {path.name}", flush=True)
+
+
+if __name__ == "__main__":
+    everything = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("coursework/source/*/*.ipynb")]
+    for each in [Path(name) for name in sys.argv[1:]] or sorted(everything):
+        refresh(each)
