@@ -1,0 +1,46 @@
+"""Write the assignments' student copies to ``_build/coursework``, using nbgrader."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from scripts import ROOT
+
+STUDENT_COPIES = ROOT / "_build" / "coursework"
+
+
+def nbgrader(course: Path, *arguments: str) -> None:
+    """Run one nbgrader command in a course's folder, quietly unless it fails."""
+    command = [sys.executable, "-m", "nbgrader", *arguments]
+    # nbgrader looks for alembic on the path, and the environment may not be activated.
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        command, cwd=course, env=os.environ | path, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(f"nbgrader {' '.join(arguments)} failed:\n{done.stderr}")
+
+
+def release(course: Path) -> list[Path]:
+    """Make a course in a new folder, and return its student copies."""
+    shutil.copytree(ROOT / "coursework" / "source", course / "source")
+    shutil.copy(ROOT / "coursework" / "nbgrader_config.py", course)
+    nbgrader(course, "generate_assignment", "*")
+    return sorted(course.glob("release/*/*.ipynb"))
+
+
+def write_student_copies() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = release(Path(scratch))
+        shutil.rmtree(STUDENT_COPIES, ignore_errors=True)
+        STUDENT_COPIES.mkdir(parents=True)
+        for copy in copies:
+            shutil.copy(copy, STUDENT_COPIES)
+
+
+if __name__ == "__main__":
+    write_student_copies()
+    print(*sorted(STUDENT_COPIES.iterdir()), sep="\n")
