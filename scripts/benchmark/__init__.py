@@ -1,0 +1,1 @@
+"""Measurements against the peers. book/benchmark.md describes the method."""

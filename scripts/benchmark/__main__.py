@@ -1,0 +1,42 @@
+"""Run the benchmark and print its tables."""
+
+import argparse
+import re
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+from scripts import OUTSIDE_DATA, ROOT
+from scripts.benchmark import accuracy, scale, speed
+from scripts.benchmark.measure import Rows, machine
+
+PAGE = ROOT / "book" / "benchmark.md"
+PARTS: dict[str, Callable[[], Rows]] = {
+    "machine": machine,
+    "speed": speed.measure,
+    "scale": scale.measure,
+    "accuracy": partial(accuracy.measure, OUTSIDE_DATA),
+}
+
+
+def markdown(rows: Rows) -> str:
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(list(row.values()) for row in rows)]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append", help="run this part alone")
+    parser.add_argument("--update-book", action="store_true", help="rewrite the book's tables")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")  # solvers are cut short on purpose, and the peers are noisy
+    for name in args.only or PARTS:
+        table = markdown(PARTS[name]())
+        print(table, flush=True)
+        if args.update_book:
+            marker = f"<!-- benchmark: {name} -->\n\n"
+            before, after = PAGE.read_text().split(marker)
+            PAGE.write_text(before + marker + table + re.sub(r"\A(\|.*\n)*", "", after))
+
+
+main()

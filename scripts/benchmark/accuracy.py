@@ -1,0 +1,109 @@
+"""Predicting hidden cells of real tables, beside general-purpose imputers."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from fancyimpute import SoftImpute
+from sklearn.experimental import enable_iterative_imputer  # noqa: F401
+from sklearn.impute import IterativeImputer, KNNImputer
+
+import nbmc
+from nbmc import study
+from scripts.benchmark.measure import Rows, verdict
+
+Imputer = Callable[[np.ndarray], np.ndarray]
+SEEDS = range(3)
+# An estimate of zero has infinite deviance, so a peer's floor is tuned with its other settings.
+FLOORS = [0.001, 0.01, 0.03, 0.1, 0.3, 1]
+SCALES: list[tuple[Imputer, Imputer]] = [(np.array, np.array), (np.log1p, np.expm1)]
+
+
+def soft_impute(Y: np.ndarray) -> Iterator[Imputer]:
+    largest = np.linalg.norm(np.nan_to_num(Y), 2)
+    for share in np.geomspace(0.25, 0.25 / 2**7, 15):
+        yield SoftImpute(shrinkage_value=share * largest, verbose=False).fit_transform
+
+
+def neighbours(Y: np.ndarray) -> Iterator[Imputer]:
+    for k in [2, 5, 10, 20, 40]:
+        yield KNNImputer(n_neighbors=k, weights="distance", keep_empty_features=True).fit_transform
+
+
+def iterative(Y: np.ndarray) -> Iterator[Imputer]:
+    for k in [10, 30]:
+        options = {"max_iter": 5, "n_nearest_features": k, "keep_empty_features": True}
+        yield IterativeImputer(**options, random_state=0).fit_transform
+
+
+def tuned(settings: Callable[[np.ndarray], Iterator[Imputer]], Y: np.ndarray) -> np.ndarray:
+    """Choose the scale, setting and floor on a fifth of the observed cells, and refit on all."""
+    training, tried = study.hide(Y, q=0.8, seed=99), []
+    held = np.isnan(training) & ~np.isnan(Y)
+    for scale, (forward, back) in enumerate(SCALES):
+        path = []
+        for k, impute in enumerate(settings(forward(training))):
+            guess = back(impute(forward(training)))[held]
+            scores = [(study.poisson_deviance(guess.clip(f), Y[held]), scale, k, f) for f in FLOORS]
+            path.append(min(scores))
+            if min(path[-3:]) > min(path):  # three in a row have failed to improve on it
+                break
+        tried.append(min(path))
+    _, scale, k, floor = min(tried)
+    forward, back = SCALES[scale]
+    return back(list(settings(forward(Y)))[k](forward(Y))).clip(floor)
+
+
+def row_by_column(Y: np.ndarray) -> Iterator[Imputer]:
+    def impute(Y: np.ndarray) -> np.ndarray:
+        overall = np.nanmean(Y)
+        rows, columns = (np.nan_to_num(np.nanmean(Y, axis), nan=overall) for axis in (1, 0))
+        return np.outer(rows, columns) / overall
+
+    yield impute
+
+
+METHODS: dict[str, Imputer] = {
+    "nbmc": lambda Y: nbmc.complete(Y).mean,
+    "SoftImpute": partial(tuned, soft_impute),
+    "KNNImputer": partial(tuned, neighbours),
+    "IterativeImputer": partial(tuned, iterative),
+    "Row × column mean": partial(tuned, row_by_column),
+}
+
+
+def tables(data: Path) -> Iterator[tuple[str, np.ndarray]]:
+    yield "Auckland sensors", study.load_sensors().to_numpy()
+    for name, file in [("Trees", "bci_trees"), ("Influenza", "flu_bybw"), ("Genes", "pbmc_umi")]:
+        if (path := data / "counts" / f"{file}.csv").exists():
+            yield name, pd.read_csv(path, index_col=0).to_numpy(float)
+        else:
+            print(f"Skipped {name}: {path} is absent. See book/credits.md.", file=sys.stderr)
+
+
+def measure(data: Path) -> Rows:
+    rows = []
+    for name, counts in tables(data):
+        records = []
+        for seed, method in product(SEEDS, METHODS):
+            Y = study.hide(counts, q=0.8, seed=seed)
+            hidden, start = np.isnan(Y) & ~np.isnan(counts), time.perf_counter()
+            guess, y = METHODS[method](Y)[hidden], counts[hidden]
+            took, rmse = time.perf_counter() - start, np.sqrt(np.mean((guess - y) ** 2))
+            records.append((method, study.poisson_deviance(guess, y), rmse, took))
+        scores = pd.DataFrame(records, columns=["method", "Deviance", "RMSE", "Seconds"])
+        means = scores.groupby("method", sort=False).mean()
+        text = means.map("{:#.3g}".format).map(lambda cell: cell.rstrip("."))
+        text = text.mask(means == means.min(), "**" + text + "**")
+        gain = 1 - means["Deviance"]["nbmc"] / means["Deviance"]["SoftImpute"]
+        target = verdict(gain >= 0.05, f"{gain:.0%} below SoftImpute, against 5%")
+        for method in METHODS:
+            first = method == "nbmc"
+            cells = {"Table": name * first, "Method": method, **text.loc[method]}
+            rows.append(cells | {"Target": target * first})
+    return rows

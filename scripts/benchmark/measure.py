@@ -1,0 +1,46 @@
+"""Time, memory and the machine."""
+
+import os
+import platform
+import re
+import time
+import tracemalloc
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+
+Rows = list[dict[str, str]]
+
+
+def seconds(task: Callable[[], object], repeats: int = 3) -> float:
+    """Return the median time of ``task``."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        task()
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def peak_bytes(task: Callable[[], object]) -> int:
+    """Return the most memory that ``task`` holds at once in Python objects and numpy arrays."""
+    tracemalloc.start()
+    try:
+        task()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def verdict(met: bool, target: str) -> str:
+    return f"{target}: {'met' if met else '**missed**'}"
+
+
+def machine() -> Rows:
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    packages = ["numpy", "scipy", "cvxpy", "pyproximal", "fancyimpute", "scikit-learn"]
+    software = [f"Python {platform.python_version()}"] + [f"{p} {version(p)}" for p in packages]
+    hardware = f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores"
+    return [{"Hardware": f"{hardware}, {platform.system()}", "Software": ", ".join(software)}]
