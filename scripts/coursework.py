@@ -34,13 +34,11 @@ def release(course: Path) -> list[Path]:
 
 def write_student_copies() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        copies = release(Path(scratch))
-        shutil.rmtree(STUDENT_COPIES, ignore_errors=True)
-        STUDENT_COPIES.mkdir(parents=True)
-        for copy in copies:
+        STUDENT_COPIES.mkdir(parents=True, exist_ok=True)
+        for copy in release(Path(scratch)):
             shutil.copy(copy, STUDENT_COPIES)
 
 
 if __name__ == "__main__":
     write_student_copies()
-    print(*sorted(STUDENT_COPIES.iterdir()), sep="\n")
+    print(*sorted(STUDENT_COPIES.glob("*.ipynb")), sep="\n")

@@ -68,7 +68,7 @@ def mistaken(task, right, wrong, _):
 def run_visible_check(task, answer):
     """Run a task's visible check on an answer, and return what the answer gave it."""
     cells = {cell.metadata.nbgrader.grade_id: cell.source for cell in SOURCES[TASKS[task][0]].cells}
-    scope, results = {"svt": ["threshold_singular_values"]}, []
+    scope, results = {}, []
     exec(cells["setup"] + "\n" + answer, scope)
     attempt = scope["attempt"]
     scope["attempt"] = lambda *a, **k: results.append(attempt(*a, **k)) or results[-1]

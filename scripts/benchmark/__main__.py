@@ -16,6 +16,7 @@ PARTS: dict[str, Callable[[], Rows]] = {
     "speed": speed.measure,
     "scale": scale.measure,
     "accuracy": partial(accuracy.measure, OUTSIDE_DATA),
+    "intervals": partial(accuracy.calibration, OUTSIDE_DATA),
 }
 
 

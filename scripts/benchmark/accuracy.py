@@ -107,3 +107,20 @@ def measure(data: Path) -> Rows:
             cells = {"Table": name * first, "Method": method, **text.loc[method]}
             rows.append(cells | {"Target": target * first})
     return rows
+
+
+def calibration(data: Path) -> Rows:
+    """Return nbmc's coverage by the size of the fitted mean, and the bias of its total."""
+    rows = []
+    for name, counts in tables(data):
+        pieces = []
+        for seed in SEEDS:
+            Y = study.hide(counts, q=0.8, seed=seed)
+            fit, hidden = nbmc.complete(Y), np.isnan(Y) & ~np.isnan(counts)
+            pieces.append(np.array([counts, fit.mean, *fit.interval(0.9)])[:, hidden])
+        y, mean, lower, upper = np.hstack(pieces)
+        inside, row = (lower <= y) & (y <= upper), {"Table": name}
+        for size, part in [("below 10", mean < 10), ("10 or more", mean >= 10)]:
+            row[f"Covered, mean {size}"] = f"{inside[part].mean():.1%} of {part.sum():,}"
+        rows.append(row | {"Filled total over true": f"{mean.sum() / y.sum():.0%}"})
+    return rows

@@ -1,0 +1,40 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The method
+    numbered: 1
+    chapters:
+      - file: notebooks/01-overdispersion
+      - file: notebooks/02-low-rank
+      - file: notebooks/03-objective
+      - file: notebooks/04-proximal-step
+      - file: notebooks/05-algorithm-1
+      - file: notebooks/06-faster-solver
+  - caption: The experiments
+    numbered: 1
+    chapters:
+      - file: notebooks/07-bike-sharing
+      - file: notebooks/08-traffic
+      - file: notebooks/09-microscopy
+  - caption: In practice
+    numbered: 1
+    chapters:
+      - file: notebooks/10-beyond-the-paper
+      - file: notebooks/11-your-own-data
+  - caption: Results
+    chapters:
+      - file: book/report
+      - file: book/explorer
+      - file: book/benchmark
+  - caption: Teaching
+    chapters:
+      - file: book/teaching
+      - file: book/project
+  - caption: Reference
+    chapters:
+      - file: book/api
+      - file: book/command-line
+      - file: book/notation
+      - file: book/credits
+      - file: book/bibliography
+      - file: book/contributing

@@ -1,0 +1,61 @@
+"""A Sphinx extension that computes the parts of the site that no notebook makes."""
+
+import os
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.util.docutils import SphinxDirective
+
+from nbmc._cli.arguments import build_parsers
+from scripts import ROOT, coursework
+from scripts.site import cover, explorer
+
+GENERATED = ROOT / "_build" / "generated"
+
+
+class CommandHelp(SphinxDirective):
+    """The text of ``nbmc complete --help``."""
+
+    def run(self) -> list[nodes.Node]:
+        text = build_parsers()[1].format_help()
+        return [nodes.literal_block(text, text, language="text")]
+
+
+def configure(app: Sphinx, config: Config) -> None:
+    options = config.html_theme_options
+    if options.get("repository_url"):
+        options["use_repository_button"] = True
+        options["launch_buttons"] = {
+            "notebook_interface": "jupyterlab",
+            "binderhub_url": "https://mybinder.org",
+            "colab_url": "https://colab.research.google.com",
+        }
+    else:
+        options["launch_buttons"] = {}
+    (GENERATED / "static").mkdir(parents=True, exist_ok=True)
+    config.html_static_path.append(str(GENERATED / "static"))
+
+
+def generate(app: Sphinx) -> None:
+    cover.draw(GENERATED / "cover.png")
+    explorer.write_frames(GENERATED / "static" / "explorer-frames.js")
+    coursework.write_student_copies()
+
+
+def choose_scripts(app: Sphinx, page: str, _: str, context: dict[str, Any], *__: Any) -> None:
+    # Jupyter Book always adds Thebe, which we do not use, and adds it twice, which is an error.
+    scripts = context["script_files"]
+    scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename} {js.attributes}"]
+    if page == "book/explorer":
+        for script in ["explorer-frames.js", "explorer.js"]:
+            app.add_js_file(script, loading_method="defer")
+
+
+def setup(app: Sphinx) -> None:
+    os.environ |= {"TQDM_DISABLE": "1", "COLUMNS": "80"}  # the notebooks' kernels inherit these
+    app.add_directive("command-help", CommandHelp)
+    app.connect("config-inited", configure)
+    app.connect("builder-inited", generate)
+    app.connect("html-page-context", choose_scripts)

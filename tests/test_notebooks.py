@@ -1,0 +1,76 @@
+"""That the checks on notebooks can fail, and that the chapters keep the book's conventions."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from scripts import ROOT
+
+CHAPTERS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+
+def write(path, source, printed="4\n", execution_count=1):
+    outputs = [new_output("stream", text=printed)] if printed else []
+    cell = new_code_cell(source, outputs=outputs, execution_count=execution_count)
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    nbformat.write(new_notebook(cells=[new_markdown_cell("# Title"), cell], metadata=kernel), path)
+
+
+def run(folder, *command, **variables):
+    options = {"cwd": folder, "env": os.environ | variables, "capture_output": True, "text": True}
+    return subprocess.run([sys.executable, *command], **options)
+
+
+def test_a_changed_number_an_unexecuted_cell_and_an_error_each_fail_the_tests(tmp_path):
+    for name in ["pyproject.toml", "conftest.py"]:
+        shutil.copy(ROOT / name, tmp_path)
+    write(tmp_path / "sound.ipynb", "print(2 + 2)")
+    write(tmp_path / "changed.ipynb", "print(2 + 3)")
+    write(tmp_path / "unexecuted.ipynb", "print(2 + 2)", printed=None, execution_count=None)
+    write(tmp_path / "raising.ipynb", "1 / 0", printed=None)
+    report = run(tmp_path, "-m", "pytest", "-rA", ".").stdout
+    outcomes = re.findall(r"^(PASSED|FAILED|ERROR) (\w+)\.ipynb", report, re.MULTILINE)
+    passed = {name: outcome == "PASSED" for outcome, name in outcomes}
+    assert passed == {"sound": True, "changed": False, "unexecuted": False, "raising": False}
+
+
+@pytest.mark.parametrize(("source", "builds"), [("print(2 + 2)", True), ("1 / 0", False)])
+def test_an_error_fails_the_books_build(tmp_path, source, builds):
+    settings = (ROOT / "_config.yml").read_text()
+    (tmp_path / "_config.yml").write_text(settings[: settings.index("\nsphinx:")])
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: page\n")
+    write(tmp_path / "page.ipynb", source)
+    flags = re.search(r"jupyter-book (build .*)", (ROOT / "Makefile").read_text())[1].split()
+    done = run(tmp_path, "-c", "from jupyter_book.cli.main import main; main()", *flags)
+    assert (done.returncode == 0) == builds, done.stderr
+
+
+def test_results_are_the_same_with_one_blas_thread_and_with_two(tmp_path):
+    program = """
+import nbmc
+from nbmc import study
+for truth in study.load_bike(), study.low_rank_patches(study.load_nuclei()):
+    Y = study.observe(truth, r=10, q=0.75)
+    for fit in nbmc.complete(Y), study.paper_model("NB", truth, r=10, tau=1)(Y):
+        print(fit, round(study.psnr(fit.mean, truth), 6))
+"""
+    one, two = (run(tmp_path, "-c", program, OPENBLAS_NUM_THREADS=n).stdout for n in "12")
+    assert one == two and one.count("converged") == 4
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_a_chapter_reads_well_outside_the_site(path):
+    cells = nbformat.read(path, as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not re.search(r"```\{|^:::|\{[a-z:]+\}`", prose, re.MULTILINE), "raw MyST"
+    assert 2 <= sum("hide-cell" in cell.metadata.get("tags", []) for cell in cells) <= 3
+    for cell in cells:
+        for output in cell.get("outputs", []):
+            assert output.get("name") != "stderr"
+            assert "image/png" not in output.get("data", {}) or cell.metadata.mystnb.image.alt
