@@ -107,6 +107,13 @@ def test_a_long_table_gives_the_wide_tables_result(run):
     assert run(LONG, *COLUMNS)[:2] == run("site,1,2\na,3,5\nb,7,11\nc,2,\n")[:2]
 
 
+def test_labels_that_look_the_same_are_one_and_near_misses_are_noted(run):
+    text = "SITE,HOUR,N\nLe Caf\u00e9,1,3\nLe\u00a0Cafe\u0301,2,5\nb,1,7\nB,2,11\n"
+    _, out, err = run(text, *COLUMNS)
+    assert out.startswith("SITE,1,2\nLe Caf\u00e9,3,5\nb,7,")
+    assert "'b' and 'B' taken as different labels" in err
+
+
 def test_duplicates_are_an_error_unless_summed(run):
     status, _, err = run(LONG + "a,1,4\n", *COLUMNS)
     assert status == 2 and "lines 2 and 7" in err and "--sum-duplicates" in err

@@ -140,12 +140,17 @@ def _like_counts(labels: list[str], largest: float, suspect: bool) -> bool:
 
 def _long(cells: pd.DataFrame, layout: Layout, parse: partial, notes: list[str]) -> pd.DataFrame:
     names, wanted = list(cells.iloc[0]), list(layout.long or ())
+    if not set(wanted) <= set(names):  # perhaps they differ only in case
+        spellings = {name.casefold(): name for name in names}
+        wanted = [spellings.get(name.casefold(), name) for name in wanted]
     if len(set(wanted)) < 3 or any(names.count(name) != 1 for name in wanted):
         raise ValueError(f"--long needs three different columns, each named once in {names}")
     rows, columns, counts = (cells.iloc[1:, names.index(name)] for name in wanted)
+    if counts.empty:
+        raise ValueError("it has a header but no counts")
     if (unlabelled := (rows == "") | (columns == "")).any():
         raise ValueError(f"line {unlabelled.idxmax()} has no {wanted[0]!r} or no {wanted[1]!r}")
-    (i, row_labels), (j, column_labels) = pd.factorize(rows), pd.factorize(columns)
+    (i, row_labels), (j, column_labels) = _distinct(rows, notes), _distinct(columns, notes)
     check_size(len(row_labels) * len(column_labels))
     values, remarks = parse(counts.to_numpy(), lambda position: f"line {counts.index[position]}")
 
@@ -162,3 +167,15 @@ def _long(cells: pd.DataFrame, layout: Layout, parse: partial, notes: list[str])
     notes.append(f"a long table, in which {matrix.size - flat.nunique():,} absent pairs are gaps")
     notes.extend([f"{again.sum():,} duplicates summed"] * bool(again.any()) + remarks)
     return pd.DataFrame(matrix, pd.Index(row_labels, name=wanted[0]), pd.Index(column_labels))
+
+
+def _distinct(labels: pd.Series, notes: list[str]) -> tuple[np.ndarray, pd.Index]:
+    """Number the labels, as one where they look the same, and remark on any near misses."""
+    codes, spellings = pd.factorize(labels)
+    looks = spellings.str.normalize("NFC").str.replace(r"\s", " ", regex=True)
+    kept = spellings[~looks.duplicated()]
+    rough = kept.str.normalize("NFKC").str.casefold().str.rstrip(".")
+    if rough.has_duplicates:
+        first, second = kept[rough == rough[rough.duplicated()][0]][:2]
+        notes.append(f"{first!r} and {second!r} taken as different labels (is one mistyped?)")
+    return pd.factorize(looks)[0][codes], kept

@@ -19,11 +19,11 @@ def draw(path: Path) -> None:
         )
         for s in range(8)
     ]
-    figure = Figure(figsize=(8.4, 4.5), layout="constrained", facecolor="black")
+    figure = Figure(figsize=(8.4, 4.5), layout="compressed", facecolor="black")
     colours = colormaps["magma"].with_extremes(bad="0.3")
     panels = {"Noisy counts, 70% missing (grey)": counts, "Completed": np.mean(fits, axis=0)}
     for ax, (title, picture) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         ax.imshow(picture, cmap=colours, vmin=0, vmax=150, interpolation="nearest")
         ax.set_title(title, color="white", fontsize=14)
         ax.set_axis_off()
-    figure.savefig(path, dpi=130)
+    figure.savefig(path, dpi=130, bbox_inches="tight", pad_inches=0.12)
