@@ -165,7 +165,9 @@ def _long(cells: pd.DataFrame, layout: Layout, parse: partial, notes: list[str])
     matrix[i, j] = 0
     np.add.at(matrix, (i, j), values)  # a sum with a missing part is missing
     notes.append(f"a long table, in which {matrix.size - flat.nunique():,} absent pairs are gaps")
-    notes.extend([f"{again.sum():,} duplicates summed"] * bool(again.any()) + remarks)
+    if again.any():
+        notes.append(f"{again.sum():,} duplicates summed")
+    notes.extend(remarks)
     return pd.DataFrame(matrix, pd.Index(row_labels, name=wanted[0]), pd.Index(column_labels))
 
 

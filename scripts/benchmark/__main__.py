@@ -4,9 +4,8 @@ import argparse
 import re
 import warnings
 from collections.abc import Callable
-from functools import partial
 
-from scripts import OUTSIDE_DATA, ROOT
+from scripts import ROOT
 from scripts.benchmark import accuracy, scale, speed
 from scripts.benchmark.measure import Rows, machine
 
@@ -15,8 +14,8 @@ PARTS: dict[str, Callable[[], Rows]] = {
     "machine": machine,
     "speed": speed.measure,
     "scale": scale.measure,
-    "accuracy": partial(accuracy.measure, OUTSIDE_DATA),
-    "intervals": partial(accuracy.calibration, OUTSIDE_DATA),
+    "accuracy": accuracy.measure,
+    "intervals": accuracy.calibration,
 }
 
 

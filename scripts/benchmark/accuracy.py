@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from sklearn.impute import IterativeImputer, KNNImputer
 
 import nbmc
 from nbmc import study
+from scripts import OUTSIDE_DATA
 from scripts.benchmark.measure import Rows, verdict
 
 Imputer = Callable[[np.ndarray], np.ndarray]
@@ -77,22 +77,28 @@ METHODS: dict[str, Imputer] = {
 }
 
 
-def tables(data: Path) -> Iterator[tuple[str, np.ndarray]]:
+def tables() -> Iterator[tuple[str, np.ndarray]]:
     yield "Auckland sensors", study.load_sensors().to_numpy()
     for name, file in [("Trees", "bci_trees"), ("Influenza", "flu_bybw"), ("Genes", "pbmc_umi")]:
-        if (path := data / "counts" / f"{file}.csv").exists():
+        if (path := OUTSIDE_DATA / "counts" / f"{file}.csv").exists():
             yield name, pd.read_csv(path, index_col=0).to_numpy(float)
         else:
             print(f"Skipped {name}: {path} is absent. See book/credits.md.", file=sys.stderr)
 
 
-def measure(data: Path) -> Rows:
+def masks(counts: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield what the methods are shown, and which cells they are scored on."""
+    for seed in SEEDS:
+        Y = study.hide(counts, q=0.8, seed=seed)
+        yield Y, np.isnan(Y) & ~np.isnan(counts)
+
+
+def measure() -> Rows:
     rows = []
-    for name, counts in tables(data):
+    for name, counts in tables():
         records = []
-        for seed, method in product(SEEDS, METHODS):
-            Y = study.hide(counts, q=0.8, seed=seed)
-            hidden, start = np.isnan(Y) & ~np.isnan(counts), time.perf_counter()
+        for (Y, hidden), method in product(masks(counts), METHODS):
+            start = time.perf_counter()
             guess, y = METHODS[method](Y)[hidden], counts[hidden]
             took, rmse = time.perf_counter() - start, np.sqrt(np.mean((guess - y) ** 2))
             records.append((method, study.poisson_deviance(guess, y), rmse, took))
@@ -109,14 +115,13 @@ def measure(data: Path) -> Rows:
     return rows
 
 
-def calibration(data: Path) -> Rows:
+def calibration() -> Rows:
     """Return nbmc's coverage by the size of the fitted mean, and the bias of its total."""
     rows = []
-    for name, counts in tables(data):
+    for name, counts in tables():
         pieces = []
-        for seed in SEEDS:
-            Y = study.hide(counts, q=0.8, seed=seed)
-            fit, hidden = nbmc.complete(Y), np.isnan(Y) & ~np.isnan(counts)
+        for Y, hidden in masks(counts):
+            fit = nbmc.complete(Y)
             pieces.append(np.array([counts, fit.mean, *fit.interval(0.9)])[:, hidden])
         y, mean, lower, upper = np.hstack(pieces)
         inside, row = (lower <= y) & (y <= upper), {"Table": name}

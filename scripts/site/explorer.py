@@ -12,6 +12,7 @@ from matplotlib import colormaps
 
 import nbmc
 from nbmc import study
+from nbmc._completion import figures
 
 NOISE = {"10": 10, "25": 25, "poisson": np.inf}
 SHARES = [25, 50, 75]
@@ -42,11 +43,11 @@ def write_frames(path: Path) -> None:
             fits["Automatic"] = [frame(nbmc.complete(Y))]
         settings[f"{noise} {share}"] = {"observed": pixels(Y), "fits": fits}
 
-    palette = colormaps["viridis"](np.linspace(0, 1, MISSING), bytes=True).tolist()
+    colours = colormaps["viridis"].with_extremes(bad=figures.MISSING)
     data = {
         "shape": truth.shape,
         "largest": truth.max(),
-        "palette": [*palette, [208, 208, 208, 255]],
+        "palette": colours([*np.linspace(0, 1, MISSING), np.nan], bytes=True).tolist(),
         "taus": TAUS,
         "truth": pixels(truth),
         "settings": settings,
